@@ -7,11 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
 
 from cadenced.domain import Interval, Queue, Report, Request
 from cadenced.record._series import LONGEST_PAUSE_S, ROUNDING_S, Series, SeriesRule
 from cadenced.record._visit import RecordedVisit, verdict
 
+_REMEMBERED = 1000
 _UNKNOWN = Request(id="?", name="?", ra_deg=0, dec_deg=0, exposure_s=1)
 """Stands in for a request that does not exist yet, whose reports join only where they overlap."""
 
@@ -45,33 +47,52 @@ class _Group:
         return shared_s > max(0.0, min(self.end - self.start, other.end - other.start) / 2)
 
 
-def visits_of(queue: Queue, night: date, reports: Iterable[Report]) -> list[RecordedVisit]:
-    """Each report must have its request's present id. The visits are in time order."""
-    by_request: dict[str, list[Report]] = defaultdict(list)
-    for report in sorted(reports, key=lambda each: each.start):
-        by_request[report.request_id].append(report)
-    visits = [
-        RecordedVisit("", night, each.start, each.stop, "unassigned", "", (each,))
-        for each in by_request.get("", ())
-    ]
-    spans = [(key, Interval(r.start, r.latest)) for key, own in by_request.items() for r in own]
-    for key, own in by_request.items():
-        if key:
-            strangers = [span for other, span in spans if other != key] if own[1:] else []
-            visits += _OneRequest(queue, own, strangers).visits(night)
-    return sorted(visits, key=lambda visit: (visit.start, visit.stop or 0))
+class VisitFinder:
+    """Works out a night's visits, under one queue's requests and rules.
+
+    A new report seldom changes the visits of another request, so the latest are remembered.
+    """
+
+    def __init__(self, queue: Queue) -> None:
+        self._queue = queue
+        self._of_one_request = lru_cache(_REMEMBERED)(self._find)
+
+    def on(self, night: date, reports: Iterable[Report]) -> list[RecordedVisit]:
+        """Each report must have its request's present id. The visits are in time order."""
+        in_order = sorted(reports, key=lambda each: each.start)
+        by_request: dict[str, list[Report]] = defaultdict(list)
+        for report in in_order:
+            by_request[report.request_id].append(report)
+        visits = [
+            RecordedVisit("", night, each.start, each.stop, "unassigned", "", (each,))
+            for each in by_request.pop("", ())
+        ]
+        for key, own in by_request.items():
+            strangers = tuple(
+                Interval(each.start, each.latest)
+                for each in (in_order if own[1:] else ())
+                if each.request_id != key
+                if own[0].start - ROUNDING_S <= each.start <= own[-1].start + ROUNDING_S
+            )
+            visits += self._of_one_request(night, tuple(own), strangers)
+        return sorted(visits, key=lambda visit: (visit.start, visit.stop or 0))
+
+    def _find(
+        self, night: date, own: Sequence[Report], strangers: Sequence[Interval]
+    ) -> tuple[RecordedVisit, ...]:
+        return tuple(_OneRequest(self._queue, own, strangers).visits(night))
 
 
 class _OneRequest:
     """Joins what the frames show of one request's visits with what was said of them."""
 
-    def __init__(self, queue: Queue, own: list[Report], strangers: list[Interval]) -> None:
-        """`strangers` are the times of the night's reports of other stars."""
+    def __init__(self, queue: Queue, own: Sequence[Report], strangers: Sequence[Interval]) -> None:
+        """`strangers` are the times of the reports of other stars that lie among its `own`."""
         key, self._queue, self._own = own[0].request_id, queue, own
         self._request = queue.request(key) if key in queue.index else None
         self._strangers = strangers
         failures = [Interval(each.latest, each.latest) for each in own if each.status == "failed"]
-        self._rule = SeriesRule(self._request or _UNKNOWN, queue, self._strangers + failures)
+        self._rule = SeriesRule(self._request or _UNKNOWN, queue, [*strangers, *failures])
         self._groups: list[_Group] = []
 
     def visits(self, night: date) -> Iterator[RecordedVisit]:

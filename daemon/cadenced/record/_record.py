@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from cadenced.domain import History, Interval, Queue, Report
 from cadenced.domain.names import Match, Matcher
 from cadenced.record._frame_matcher import FrameMatcher
-from cadenced.record._night import visits_of
+from cadenced.record._night import VisitFinder
 from cadenced.record._remarks import remarks_on
 from cadenced.record._visit import RecordedVisit
 
@@ -77,6 +77,7 @@ class Record:
         self.edition += 1
         self.matcher = Matcher(queue.requests)
         self._frames = FrameMatcher(queue.requests, self.matcher)
+        self._finder = VisitFinder(queue)
         self._matches: dict[str, Match] = {}
         self._remarks: dict[object, list[str]] = {}
 
@@ -160,7 +161,7 @@ class Record:
                 _put(reports, each)
         more = [each for each in changes if isinstance(each, Correction)]
         standing = self._standing(reports, more)
-        return visits_of(self.queue, night, (r for r in standing if not self.is_calibration(r)))
+        return self._finder.on(night, (r for r in standing if not self.is_calibration(r)))
 
     def match(self, report: Report) -> Match:
         """The request that a report is of."""
@@ -265,7 +266,7 @@ class Record:
             if strays := [each for each in standing if not each.request_id]:
                 self._unassigned[night] = sorted(strays, key=lambda each: each.start)
             reports = (each for each in standing if not self.is_calibration(each))
-            if visits := visits_of(self.queue, night, reports):
+            if visits := self._finder.on(night, reports):
                 self._visits[night] = visits
                 new += visits
         before, after = (

@@ -177,15 +177,19 @@ class Service:
         if not self._awaits_plan(now):
             self._night.dispatch(self._sky[0])
         self._semester.dispatch(
-            self._state.queue, now, self._state.circumstances(now), self._open_script()
+            self._state.queue,
+            now,
+            self._state.circumstances(now),
+            self._open_script(),
+            is_repairing=self._night.repairs.is_on_its_way,
         )
         self._report(now)
         self._state.save(self._ports.journal)
         self._summaries.update(self._state.weather)
 
-    def _apply(self, entry: Entry) -> None:
-        event, before = entry.event, self._state.queue
-        self._state.apply(entry)
+    def _apply(self, entries: Sequence[Entry]) -> None:
+        entry, event, before = entries[0], entries[0].event, self._state.queue
+        self._state.apply(entries)
         self._follow_weather()
         if isinstance(event, WeatherEvent | Override | Dismiss | Comment):
             return
@@ -198,8 +202,9 @@ class Service:
             self._semester.inputs_changed()
         elif isinstance(event, ObservationEvent):
             # A visit on another night may have changed what is due on this one.
-            is_late_news = before.telescope.night_of(unix(event.start)) != self._tonight
-            if is_late_news and self._state.queue is not before:
+            starts = (e.event.start for e in entries if isinstance(e.event, ObservationEvent))
+            nights = {before.telescope.night_of(unix(start)) for start in starts}
+            if nights != {self._tonight} and self._state.queue is not before:
                 self._semester.replan()
         elif not isinstance(event, Skip | Force):
             self._semester.replan(thorough=isinstance(event, Resolve))

@@ -1,7 +1,7 @@
 """The present state of the queue: the input files, with every stored event applied in turn."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -84,11 +84,12 @@ class State:
             self._night_times,
         )
 
-    def apply(self, entry: Entry) -> None:
-        if isinstance(entry.event, Withdraw):
+    def apply(self, entries: Sequence[Entry]) -> None:
+        """Only reports may come several at a time."""
+        if isinstance((entry := entries[-1]).event, Withdraw):
             self._announce_again(entry.event.command_id, entry.received)
         tell(self.weather, entry, self.queue.telescope)
-        self._replay([entry])
+        self._replay(entries)
 
     def rebase(self, inputs: Queue) -> None:
         """Apply everything heard so far to new inputs."""

@@ -1,6 +1,7 @@
 """The way in: validate, commit, acknowledge, and only then apply."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from cadenced.domain import InputError, iso, unix
@@ -30,11 +31,11 @@ class Intake:
         ports: Ports,
         state: State,
         scripted_deg: Callable[[ObservationEvent], float | None],
-        apply: Callable[[Entry], None],
+        apply: Callable[[Sequence[Entry]], None],
     ) -> None:
         """`scripted_deg` gives the azimuth that the script has for a report's star.
 
-        `apply` hears each committed entry.
+        `apply` hears the committed entries in order. Reports that came together, it hears together.
         """
         self._ports, self._state = ports, state
         self._scripted_deg, self._apply = scripted_deg, apply
@@ -68,8 +69,9 @@ class Intake:
         for message, verdict, reason, _ in rulings:
             key, of = receipt_id(message), receipt_of(message)
             self.answer(message.kind, Receipt(id=key, status=verdict, reason=reason, of=of))
-        for entry in new.values():
-            self._apply(entry)
+        for kind, entries in groupby(new.values(), key=lambda entry: entry.kind):
+            for group in [list(entries)] if kind == "observation" else zip(entries):
+                self._apply(group)
         answered = {ruling.message for ruling in rulings}
         return [each for each in batch if each not in answered and each.kind != "weather"]
 
@@ -109,7 +111,7 @@ class Intake:
         state.weather.settle(now)
         azimuth_deg = self._scripted_deg(event) if isinstance(event, ObservationEvent) else None
         entry = Entry(message.kind, key, event, now, state.night_in_force(now), azimuth_deg)
-        reason = "; ".join([*remarks, *Review(state, entry, list(new.values())).remarks()])[:1000]
+        reason = "; ".join([*remarks, *Review(state, entry, new.values()).remarks()])[:1000]
         new[message.kind, key] = entry
         if message.kind == "command":
             self._effects = dict([*self._effects.items(), (key, reason)][-_EFFECTS_KEPT:])

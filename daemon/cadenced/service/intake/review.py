@@ -1,9 +1,10 @@
 """Whether an event can be accepted, and what its receipt says that it will do."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Reversible, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from datetime import date
+from itertools import islice
 
 from cadenced.domain import InputError, Queue, Report, iso, unix
 from cadenced.domain.words import counted, day, listed
@@ -39,7 +40,7 @@ _MOST_PREVIEWED = 20
 class Review:
     """Reviews one event. It changes nothing, since the event has yet to be committed."""
 
-    def __init__(self, state: State, entry: Entry, batch: Sequence[Entry]) -> None:
+    def __init__(self, state: State, entry: Entry, batch: Reversible[Entry]) -> None:
         """`batch` holds the entries that will be committed with this one, ahead of it."""
         self._state, self._record, self._queue = state, state.record, state.queue
         self._entry, self._now, self._batch = entry, entry.received, batch
@@ -84,13 +85,9 @@ class Review:
 
     def _report(self, report: Report) -> Iterator[str]:
         night = self._queue.telescope.night_of(report.start)
-        pending = [
-            each.event.report(received=each.received)
-            for each in self._batch
-            if isinstance(each.event, ObservationEvent)
-        ]
         if report.status == "failed":
-            _check_not_complete(report, [*self._record.reports_with(report.id), *pending])
+            others = [*self._record.reports_with(report.id), *self._pending()]
+            _check_not_complete(report, others)
         if self._record.is_calibration(report):
             yield from ["it counts as a calibration"] * (report.status != "failed")
             return
@@ -105,9 +102,15 @@ class Review:
             yield from filter(None, [match.remark])
         elif match.request_id != report.request_id:
             yield f'"{report.request_id}" was taken for the request "{match.request_id}"'
-        night_of = self._queue.telescope.night_of
-        earlier = [each for each in pending[-_MOST_PREVIEWED:] if night_of(each.start) == night]
+        night_of, latest = self._queue.telescope.night_of, islice(self._pending(), _MOST_PREVIEWED)
+        earlier = [each for each in latest if night_of(each.start) == night][::-1]
         yield from self._outcome(report, self._record.preview(night, *earlier, report))
+
+    def _pending(self) -> Iterator[Report]:
+        """The reports that will be committed ahead of this one, the latest first."""
+        for entry in reversed(self._batch):
+            if isinstance(entry.event, ObservationEvent):
+                yield entry.event.report(received=entry.received)
 
     def _outcome(self, report: Report, visits: list[RecordedVisit]) -> Iterator[str]:
         """What the report's visit comes to, among the night's `visits`."""
