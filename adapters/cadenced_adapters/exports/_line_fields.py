@@ -29,6 +29,8 @@ class Entry:
     @cached_property
     def position_deg(self) -> tuple[float, float]:
         """ICRS, moved by proper motion to the night."""
+        if self.visit and self.visit.ra_deg is not None and self.visit.dec_deg is not None:
+            return self.visit.ra_deg, self.visit.dec_deg
         return catalog_position(self.request, unix(self.start))
 
     @property

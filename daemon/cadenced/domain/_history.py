@@ -1,11 +1,12 @@
 """The visits that have been made. The semester paper calls them the matrix P."""
 
-import pickle
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
+
+from cadenced.domain._sending import packed, unpacked
 
 
 class Observation(NamedTuple):
@@ -31,8 +32,6 @@ class History:
     """Those that took time but do not count, such as failures."""
     _nights: dict[str, list[date]] = field(default_factory=dict, compare=False, repr=False)
     """A cache for `nights`, which each solve calls many times for every request."""
-    _pickled: dict[str, bytes] = field(default_factory=dict, compare=False, repr=False)
-    """Each request's visits that count, as they were last sent to another process."""
 
     def plus(
         self, counted: Iterable[Observation], uncounted: Iterable[Observation] = ()
@@ -57,18 +56,12 @@ class History:
     def _with(self, counted: _ByRequest, uncounted: _ByRequest) -> "History":
         """A copy in which the requests in these mappings have the visits given there."""
         nights = {key: row for key, row in self._nights.copy().items() if key not in counted}
-        pickled = {key: own for key, own in self._pickled.copy().items() if key not in counted}
         by_request = _updated(self.by_request, counted)
-        return History(by_request, _updated(self.uncounted, uncounted), nights, pickled)
+        return History(by_request, _updated(self.uncounted, uncounted), nights)
 
     def __reduce__(self) -> tuple[Callable[..., "History"], tuple[object, ...]]:
-        """Every job takes the history to a worker, and it may hold many years.
-
-        So each request's visits are pickled, and unpickled, only when they have changed.
-        """
-        for key in self.by_request.keys() - self._pickled.copy().keys():
-            self._pickled[key] = pickle.dumps(self.by_request[key])
-        return _unpickled, ({key: self._pickled[key] for key in self.by_request}, self.uncounted)
+        counted = {key: packed(("visits", key), own) for key, own in self.by_request.items()}
+        return _unpickled, (counted, self.uncounted)
 
     def __iter__(self) -> Iterator[Observation]:
         for observations in self.by_request.values():
@@ -78,16 +71,9 @@ class History:
         return sum(map(len, self.by_request.values()))
 
 
-_last_unpickled: dict[str, tuple[bytes, tuple[Observation, ...]]] = {}
-
-
-def _unpickled(pickled: dict[str, bytes], uncounted: _ByRequest) -> History:
-    by_request = {}
-    for key, data in pickled.items():
-        if (held := _last_unpickled.get(key)) is None or held[0] != data:
-            held = _last_unpickled[key] = data, pickle.loads(data)
-        by_request[key] = held[1]
-    return History(by_request, uncounted, _pickled=pickled)
+def _unpickled(counted: dict[str, bytes], uncounted: _ByRequest) -> History:
+    by_request = {key: unpacked(("visits", key), data) for key, data in counted.items()}
+    return History(by_request, uncounted)
 
 
 def _added(held: _ByRequest, visits: Iterable[Observation]) -> _ByRequest:

@@ -3,22 +3,24 @@
 import math
 from bisect import bisect, bisect_left
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cadenced.domain._errors import InputError
 from cadenced.domain._history import History, Observation
 from cadenced.domain._report import Report
 from cadenced.domain._request import Request
+from cadenced.domain._sending import packed, unpacked
 from cadenced.domain._settings import ForecastSettings, SemesterSettings
 from cadenced.domain._telescope import Telescope
 from cadenced.domain._time import HOUR_S, Interval
 from cadenced.domain._weather import WeatherSettings
 
 LEAST_SHARE = 0.5
+_SELDOM_CHANGED = ("telescope", "requests", "allocation", "settings", "weather")
 _USUAL_HOUR_ANGLE_RAD = math.radians(30)
 
 
@@ -58,9 +60,13 @@ class Queue:
             repeated, _ = Counter(request.id for request in self.requests).most_common(1)[0]
             raise InputError(f'two requests have the id "{repeated}"; give each its own.')
 
-    def __reduce__(self) -> tuple[type["Queue"], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[Callable[..., "Queue"], tuple[object, ...]]:
         """Leave the cached properties out: another thread may be filling them."""
-        return Queue, tuple(getattr(self, each.name) for each in fields(self))
+        parts = {each.name: getattr(self, each.name) for each in fields(self)}
+        return _unpickled, (
+            {name: packed(name, parts.pop(name)) for name in _SELDOM_CHANGED},
+            parts,
+        )
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -200,3 +206,7 @@ class Queue:
             if request.program in left:
                 left[request.program] -= self.spent_s(request)
         return {program: max(0.0, seconds) for program, seconds in left.items()}
+
+
+def _unpickled(seldom_changed: dict[str, bytes], parts: dict[str, Any]) -> Queue:
+    return Queue(**{name: unpacked(name, data) for name, data in seldom_changed.items()}, **parts)

@@ -241,7 +241,8 @@ class Request(Value):
 
     @property
     def is_continuous(self) -> bool:
-        return self.goal_in_force == "continuous"
+        has_window = bool(self.windows) or self.phase_start is not None
+        return has_window and self.goal_in_force == "continuous"
 
     @property
     def is_one_series(self) -> bool:

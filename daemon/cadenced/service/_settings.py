@@ -23,7 +23,7 @@ class NightSettings(Value):
     """`milp` solves the exact time-sliced model, in `cadenced night` only; it takes minutes."""
     time_limit_s: float = Field(default=2, gt=0, le=86400)
     """Time for a thorough search of the night."""
-    repair_s: float = Field(default=0.1, gt=0, le=60)
+    repair_s: float = Field(default=0.05, gt=0, le=60)
     """Time for the repair that follows each event."""
     late_after_s: float = Field(default=60, gt=0)
     """How far the script may fall behind the clock before it is timed again."""
