@@ -22,7 +22,7 @@ from cadenced_adapters.cli._output import progress, show
 from cadenced_adapters.cli._snapshot import snapshot_at
 
 _SHARE_OF_LIMITS = 0.3
-"""Most of a solve goes to the cadence and the slews, which change no explanation."""
+"""Most of a plan's time goes to the cadence, which changes no explanation."""
 
 
 def explain(
@@ -49,7 +49,7 @@ def explain(
         return budget_from(brief, time_limit, effort, seed)
 
     with progress("Planning the semester and the night", None):
-        snapshot = snapshot_at(config, state_dir, start, limited)
+        snapshot = snapshot_at(config, state_dir, start, limited, thorough=False)
     queue, plan = snapshot.queue, snapshot.plan
     assert plan is not None
     with progress("Solving again with each change", None):

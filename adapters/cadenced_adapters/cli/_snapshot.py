@@ -18,14 +18,17 @@ def snapshot_at(
     *,
     standby: bool = False,
     forecast: bool = False,
+    thorough: bool = True,
 ) -> Snapshot:
     """The script and the plan at `now`. `limited` applies the command line's limits to a budget.
 
     If there is a store, the service resumes from it. Skips, overrides and the last weather then
-    hold, and the solves start from the daemon's saved script and plan.
+    hold, and the solves start from the daemon's saved script and plan. Unless `thorough`, the night
+    gets no longer a search than a repair does.
     """
     config, tables = remarked_inputs(config_path, now)
     budgets = config.service.budgets.each(limited)
+    budgets = budgets if thorough else replace(budgets, script=budgets.repair)
     settings = replace(config.service, budgets=budgets, standby=standby, forecasts=forecast)
     with stored_events(config, state_dir) as journal:
         world = _Resumed(now, journal) if journal else VirtualWorld(now)

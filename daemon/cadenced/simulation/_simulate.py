@@ -23,8 +23,8 @@ from cadenced.weather import Climate, Spell, draw_weather
 _BUDGETS = Budgets(
     plan=Budget(effort=150, threads=1),
     replan=Budget(effort=0, threads=1),
-    script=Budget(effort=60, threads=1),
-    repair=Budget(effort=8, threads=1),
+    script=Budget(effort=60),
+    repair=Budget(effort=8),
 )
 _WEATHER_STREAM = 1
 """Keeps a simulation's weather apart from the forecast's draws of the same seed."""

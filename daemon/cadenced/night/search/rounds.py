@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from itertools import count
 from typing import NamedTuple
 
@@ -35,28 +35,31 @@ def searched_route(data: ProblemData, budget: Budget) -> Route:
     start = first_route(data)
     if (budget.seconds if budget.effort is None else budget.effort) <= 0:
         return start
-    best = _best_of_rounds(data, start, budget)
+    with ThreadPoolExecutor(1, "night-search") as pool:
+        best = _best_of_rounds(data, start, budget, pool if budget.threads > 1 else None)
     if beats(topped_up := filled(data, best), best):
         best = topped_up
     return best if beats(best, start, SEARCH.real_gain_s) or not data.problem.previous else start
 
 
-def _best_of_rounds(data: ProblemData, best: Route, budget: Budget) -> Route:
-    watch, threaded, repair = Stopwatch(budget), budget.threads > 1, bool(data.problem.previous)
+def _best_of_rounds(
+    data: ProblemData, best: Route, budget: Budget, second_core: Executor | None
+) -> Route:
+    watch, repair = Stopwatch(budget), bool(data.problem.previous)
     first_effort = 0.3 + len(visited(best)) ** 1.5 / (60 if repair else 15)
-    patience = fruitless_left = 2 if repair else 3
+    patience = fruitless_left = SEARCH.repair_patience if repair else SEARCH.patience
     for number, efforts in enumerate(_rounds(first_effort, budget.effort)):
         # The first round of a repair stays near its start, and that of a new night does not.
         warm, melt = SEARCH.warm, SEARCH.melt
         heats = (warm, melt) if number else (warm, warm) if repair else (melt, melt)
-        seconds = watch.left_s / (1 if threaded else len(efforts))
+        seconds = watch.left_s / (1 if second_core else len(efforts))
         runs = [
             Run(best, heats[thread], effort, seconds, (budget.seed, number, thread))
             for thread, effort in enumerate(efforts)
         ]
         slewing_s = float(visited(best)["slew_s"].sum())
         gain_s = SEARCH.real_gain_s if repair else max(1.0, SEARCH.converged_share * slewing_s)
-        routes = _outcomes(data, runs, threaded)
+        routes = _outcomes(data, runs, second_core)
         gained = any(beats(route, best, gain_s) for route in routes)
         fruitless_left = patience if gained else fruitless_left - 1
         for route in routes:
@@ -81,12 +84,11 @@ def _rounds(first_effort: float, total_effort: int | None) -> Iterator[tuple[flo
         left -= 2 * effort
 
 
-def _outcomes(data: ProblemData, runs: list[Run], threaded: bool) -> list[Route]:
-    if not threaded or len(runs) == 1:
+def _outcomes(data: ProblemData, runs: list[Run], second_core: Executor | None) -> list[Route]:
+    if second_core is None or len(runs) == 1:
         return [_cooled(data, run) for run in runs]
-    with ThreadPoolExecutor(1, "night-search") as second_core:
-        other = second_core.submit(_cooled, data, runs[1])
-        return [_cooled(data, runs[0]), other.result()]
+    other = second_core.submit(_cooled, data, runs[1])
+    return [_cooled(data, runs[0]), other.result()]
 
 
 def _cooled(data: ProblemData, run: Run) -> Route:
