@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cadenced.domain import OPEN_CONDITIONS, Bools, Floats, Ints, Queue, kernel
-from cadenced.goals import CADENCE
+from cadenced.domain.compiled import inlined
+from cadenced.goals import Rhythm, cadence_bonus
 from cadenced.semester import (
     WORTH,
     Offers,
@@ -28,6 +29,7 @@ _STEERING = 6.0
 """How much the logarithm of a program's weights falls when it leads by all that it has to come."""
 _FILLER_RATE, _EXTRA_RATE = 1e-30, 1e-60
 """These rank fillers after every request, and extra nights after those."""
+_cadence_bonus = inlined(cadence_bonus)
 
 
 class _Offers(NamedTuple):
@@ -53,7 +55,6 @@ class _Offers(NamedTuple):
 
 class _Requests(NamedTuple):
     program: Ints
-    spacing_days: Ints
     had: Ints
     asked: Ints
     allowed: Ints
@@ -66,8 +67,7 @@ class _Requests(NamedTuple):
     weight: Floats
     least_worth: Floats
     repeat_worth: Floats
-    keeps_cadence: Bools
-    can_choose_start: Bools
+    rhythm: Rhythm
     impatient_nights: Floats
     """Until it has had so many, it never waits for a better night."""
 
@@ -122,7 +122,6 @@ def _request_arrays(queue: Queue, valuation: Valuation) -> _Requests:
     never_waits = np.inf if queue.settings.extra_share else 0.0
     return _Requests(
         program=offers.program,
-        spacing_days=offers.spacing_days,
         had=np.array([len(queue.nights_had(each)) for each in requests]),
         asked=np.array([each.n_inter_max for each in requests]),
         allowed=np.array([queue.nights_allowed(each) for each in requests]) * allowed.any(axis=1),
@@ -132,8 +131,7 @@ def _request_arrays(queue: Queue, valuation: Valuation) -> _Requests:
         weight=valuation.weight,
         least_worth=WORTH.least * valuation.plain_weight,
         repeat_worth=valuation.repeat_worth,
-        keeps_cadence=valuation.goals.keeps_cadence,
-        can_choose_start=valuation.goals.can_choose_start,
+        rhythm=valuation.goals.rhythm,
         impatient_nights=np.where(measured, impatient_nights(queue), never_waits),
     )
 
@@ -186,7 +184,7 @@ def _play_semester(
 ) -> Ints:
     """Each night takes visits by worth per second for as long as they fit."""
     visits, got = np.zeros(len(luck), dtype=np.int64), np.zeros(len(programs.basis))
-    had, free_from = requests.had.copy(), np.zeros(len(requests.had), dtype=np.int64)
+    had, last_day = requests.had.copy(), requests.rhythm.last_day.copy()
     poor_room = room - room[:, :1]
     for night, day in enumerate(days):
         own = offers.by_night[offers.first_of_night[night] : offers.first_of_night[night + 1]]
@@ -195,9 +193,12 @@ def _play_semester(
         rates = np.zeros(2 * len(own))
         for at, offer in enumerate(own):
             row, essential = offers.request[offer], offers.essential[offer]
-            if had[row] < requests.allowed[row] and day >= free_from[row]:
+            is_spaced = abs(day - last_day[row]) >= requests.rhythm.spacing_days[row]
+            if had[row] < requests.allowed[row] and is_spaced:
                 scale = luck[offer] * factors[requests.program[row]] / offers.load_s[offer]
-                rates[at] = scale * _worth(offers, requests, offer, had[row]) / essential
+                rates[at] = (
+                    scale * _worth(offers, requests, offer, had[row], last_day[row]) / essential
+                )
                 repeats = (
                     scale * requests.repeat_worth[row] * offers.visits[offer] * (essential < 1)
                 )
@@ -218,7 +219,7 @@ def _play_semester(
                 got[program] += counted
                 most[program] -= counted
                 had[row] += not is_repeat
-                free_from[row] = day + requests.spacing_days[row]
+                last_day[row] = day
     return visits
 
 
@@ -235,7 +236,7 @@ def _steering(programs: _Programs, night: int, got: Floats) -> tuple[Floats, Flo
 
 
 @kernel
-def _worth(offers: _Offers, requests: _Requests, offer: int, had: int) -> float:
+def _worth(offers: _Offers, requests: _Requests, offer: int, had: int, last_day: float) -> float:
     """What the night is worth to a request that has had so many; 0 if it would rather wait."""
     row = offers.request[offer]
     left = requests.states[row] - (had - requests.had[row])
@@ -244,10 +245,7 @@ def _worth(offers: _Offers, requests: _Requests, offer: int, had: int) -> float:
     if left <= 0:
         return float(_FILLER_RATE * requests.weight[row])
     worth = offers.worth[offers.first_state[offer] + left]
-    has_begun = had > 0 or not requests.can_choose_start[row]
-    bonus = (
-        CADENCE.series_bonus * requests.weight[row] * (has_begun and requests.keeps_cadence[row])
-    )
+    bonus = requests.weight[row] * _cadence_bonus(requests.rhythm, offer, last_day)
     is_patient = had >= requests.impatient_nights[row] and not bonus
     if worth + bonus < -offers.waiting_margin[offer] and (is_patient or offers.has_fee[offer]):
         return 0.0

@@ -1,12 +1,54 @@
 """The goal `cadence`: nights close together, at their spacing."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from cadenced.domain import Bools, Floats, sums
+from cadenced.domain import Bools, Floats, Ints
 from cadenced.goals._chances import Chances
-from cadenced.goals._parameters import CADENCE
+from cadenced.goals._parameters import CADENCE, CadenceParameters
 from cadenced.goals._preference import Preference
 from cadenced.opportunities import slots_by_night
+
+
+class Rhythm(NamedTuple):
+    """All that `cadence_bonus` reads, for tonight's choice and for the forecast's later nights."""
+
+    rules: CadenceParameters
+    # By chance.
+    row: Ints
+    day: Ints
+    clear: Floats
+    # By request.
+    first: Ints
+    spacing_days: Ints
+    applies: Bools
+    can_choose_start: Bools
+    wants_every_night: Bools
+    last_day: Floats
+    """The day of its latest night in this semester, or minus infinity."""
+
+
+def cadence_bonus(rhythm: Rhythm, chance: int, last_day: float) -> float:
+    """What a chance is worth for keeping the gap since `last_day` short, as a share of a night.
+
+    It is largest when the request may miss every later night that would do the same. The forecast
+    compiles this function, so it must keep to what numba can.
+    """
+    rules, row, today = rhythm.rules, rhythm.row[chance], rhythm.day[chance]
+    has_begun = last_day > -np.inf
+    if not rhythm.applies[row] or (rhythm.can_choose_start[row] and not has_begun):
+        return 0.0
+    # A series that has to begin at once is taken to fall due tonight.
+    due_by = (last_day + rhythm.spacing_days[row] if has_begun else today) + rules.near_days
+    # A request that wants every night is always due. Otherwise those of a survey that missed a
+    # few nights would lose every later one to their equals.
+    last_chance = 1.0 if today <= due_by or rhythm.wants_every_night[row] else 0.0
+    for later in range(chance + 1, rhythm.first[row + 1]):
+        if rhythm.day[later] > due_by:
+            break
+        last_chance *= 1 - rules.served * rhythm.clear[later]
+    return rules.series_bonus + rules.due_bonus * last_chance
 
 
 class Cadence(Preference):
@@ -32,21 +74,25 @@ class Cadence(Preference):
             (1 - 1 / np.maximum(1, chances.nights_left)) * applies * chances.can_choose_start
         )
         self.losses = CADENCE.gap_loss * long_gap * gaps_per_night[chances.row]
+        self.rhythm = Rhythm(
+            CADENCE,
+            chances.row,
+            self._day,
+            chances.clear[chances.night],
+            chances.first,
+            self._spacing,
+            applies,
+            chances.can_choose_start,
+            self._wants_every_night(),
+            np.where(chances.has_begun, chances.last_day, -np.inf),
+        )
 
     def bonus(self) -> Floats:
-        """It is largest when the request may miss every other night that keeps the gap short."""
-        chances, today = self.chances, self.chances.days[0]
-        # A series that has yet to begin is taken to fall due tonight.
-        due = np.where(chances.has_begun, chances.last_day + self._spacing, today)
-        due_by = due + CADENCE.near_days
-        others = (chances.night > 0) & (self._day <= due_by[chances.row])
-        missed = np.log(1 - CADENCE.served * chances.clear[chances.night]) * others
-        last_chance = np.exp(sums(chances.row, missed, len(due))) * (today <= due_by)
-        # A request that wants every night is always due. Otherwise those of a survey that missed a
-        # few nights would lose every later one to their equals.
-        last_chance[self._wants_every_night() & (today > due_by)] = 1.0
-        bonus = CADENCE.series_bonus + CADENCE.due_bonus * last_chance
-        return np.asarray(bonus * self.applies * ~chances.can_choose_start)
+        rhythm, bonus = self.rhythm, np.zeros(len(self.applies))
+        for chance in self.chances.tonight.tolist():
+            row = rhythm.row[chance]
+            bonus[row] = cadence_bonus(rhythm, chance, rhythm.last_day[row])
+        return bonus
 
     def _wants_every_night(self) -> Bools:
         """By request: whether it asks for as many nights as weather leaves of the semester."""

@@ -21,12 +21,13 @@ class Goals:
         self.measurement = Measurement(chances, self.measured)
         continuous = chances.tables[0].sky.catalog["is_continuous"] > 0
         self.keeps_cadence = ~(self.measured | continuous)
-        self.can_choose_start = chances.can_choose_start
+        cadence = Cadence(chances, self.keeps_cadence)
+        self.rhythm = cadence.rhythm
         # In a measurement, airmass is noise. A continuous series has no choice of its hour.
         self._airmass = Airmass(chances, self.keeps_cadence)
         self._preferences = (
             self._airmass,
-            Cadence(chances, self.keeps_cadence),
+            cadence,
             Continuous(chances, continuous),
             self.measurement,
         )
