@@ -25,6 +25,7 @@ def test_the_night_plan_lists_once_a_series_that_counts_before_its_last_frame():
     for start in (tiny.START, tiny.START + 350):
         bench.advance(start + 300 - bench.time)
         bench.report("a", start, start + 300, from_frame={"file": f"{start}.fits", "names": ["a"]})
-    assert (len(bench.script.done), bench.script.visits[0].in_progress) == (1, True)
+    assert bench.progress("a").observed == 1
+    assert (bench.script.done, bench.script.visits[0].in_progress) == ((), True)
     [text] = exports.night_plan_files({"nominal": bench.script}, bench.inputs).values()
     assert len(text.splitlines()) == 2

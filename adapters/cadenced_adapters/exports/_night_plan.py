@@ -33,10 +33,7 @@ def _semester(night: date) -> str:
 def _night_plan(script: ScriptDocument, queue: Queue) -> str:
     """The GUI ticks a star's rows off against all its visits tonight, so those done must stay."""
     visits = [(v.request_id, v.name, _clock_time(v.start)) for v in script.done]
-    coming = [(v.request_id, v.name, _clock_time(v.start)) for v in script.visits]
-    # A series counts as done before its last frame, and is then still the script's first visit.
-    is_listed = coming and script.visits[0].in_progress and coming[0] in visits
-    visits += coming[1:] if is_listed else coming
+    visits += [(v.request_id, v.name, _clock_time(v.start)) for v in script.visits]
     extras = [(b.request_id, b.name, _EXTRA) for b in script.backups if b.request_id in queue.index]
     return csv_text(("unique_id", "Target", "StartExposure"), visits + extras)
 

@@ -110,7 +110,7 @@ class ScriptDocument(Tabular):
     dropped: tuple[Dropped, ...] = ()
     """Each request that is due tonight and has no visit, with the reason."""
     done: tuple[Done, ...] = ()
-    """Visits completed tonight."""
+    """Visits completed tonight. A series that is still going on is in `visits` alone."""
     blocks: tuple[FixedBlock, ...] = ()
     """Fixed-time blocks that the script works around."""
     calibrations: tuple[FixedBlock, ...] = ()

@@ -38,6 +38,7 @@ def write_script(
     tour = Tour((), {})
     if situation.conditions != "closed":
         tour = _tour(situation, budget, method)
+    under_way = situation.telescope.under_way
     reasons = ((r.id, situation.barred(r) or tour.dropped.get(r.id)) for r in situation.due)
     return ScriptDocument(
         night=night,
@@ -54,7 +55,7 @@ def write_script(
         done=tuple(
             Done(request_id=key, name=queue.request(key).name, start=utc(start), stop=utc(stop))
             for key, _, start, stop in queue.visits_on(night)
-            if stop
+            if stop and not (under_way and (key, start) == under_way[:2])
         ),
         blocks=tuple(
             FixedBlock(name=name, start=utc(start), stop=utc(stop))
