@@ -28,7 +28,14 @@ from cadenced.domain._time import (
     without,
 )
 from cadenced.domain._value import Document, Tabular, Timestamp, Value, instant
-from cadenced.domain._weather import OPEN_CONDITIONS, UNMEASURED, Air, Conditions, WeatherSettings
+from cadenced.domain._weather import (
+    OPEN_CONDITIONS,
+    UNMEASURED,
+    Air,
+    Conditions,
+    WeatherSettings,
+    when_open,
+)
 
 __all__ = [
     "DAY_S",
@@ -87,5 +94,6 @@ __all__ = [
     "unix",
     "utc",
     "watch_compiling",
+    "when_open",
     "without",
 ]

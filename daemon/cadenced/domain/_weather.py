@@ -16,6 +16,11 @@ OPEN_CONDITIONS: tuple[Conditions, ...] = ("nominal", "degraded", "poor")
 _FIBRE_ARCSEC2 = 0.42
 
 
+def when_open(conditions: Conditions) -> Conditions:
+    """The conditions to reckon with. A closed dome is expected to open to a nominal sky."""
+    return "nominal" if conditions == "closed" else conditions
+
+
 class Air(NamedTuple):
     """The seeing and the cloud, as far as they are measured."""
 

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cadenced.domain import Air, Conditions, Queue
+from cadenced.domain import Air, Conditions, Queue, when_open
 from cadenced.opportunities import opportunities_on
 from cadenced.record._announcement import Announcement, Preceding
 from cadenced.record._pointing import pointing_during, pointing_on
@@ -142,7 +142,7 @@ class Present:
         if visit.request_id not in queue.index or (visit.stop and not visit.is_unfinished):
             return visit.stop or visit.start
         row, start = np.array(queue.index[visit.request_id]), np.array(visit.start)
-        sky = "nominal" if self.conditions == "closed" else self.conditions
+        sky = when_open(self.conditions)
         lengths = opportunities_on(queue, self.night, conditions=sky, air=self.air).lengths
         exposure_s = float(lengths.exposure_s(row, start))
         if visit.stop and visit.exposures_left:

@@ -9,7 +9,7 @@ from datetime import date
 from pydantic import TypeAdapter
 
 from cadenced.accounts import Accounts, TimeCache
-from cadenced.domain import DAY_S, UNMEASURED, Air, InputError, Queue, Report, iso
+from cadenced.domain import DAY_S, UNMEASURED, Air, InputError, Queue, Report, iso, when_open
 from cadenced.domain.words import day
 from cadenced.opportunities import upcoming_nights
 from cadenced.record import Announcement, Correction, Present, Record, as_before
@@ -185,7 +185,7 @@ class State:
     def circumstances(self, now: float) -> Circumstances:
         """While the dome is closed, tonight is planned for its opening."""
         watch, night = self.weather, self.night_in_force(now)
-        opened = "nominal" if watch.conditions == "closed" else watch.conditions
+        opened = when_open(watch.conditions)
         barred = self.orders.skipped(night) | self.orders.resting(night, now).keys()
         return Circumstances(opened, watch.state.wind_from_deg, frozenset(barred), self.air)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from itertools import islice
 
-from cadenced.domain import InputError, Queue, Report, iso, unix
+from cadenced.domain import InputError, Queue, Report, iso, unix, when_open
 from cadenced.domain.words import counted, day, listed
 from cadenced.record import Correction, RecordedVisit
 from cadenced.semester import Choice
@@ -184,7 +184,7 @@ class Review:
     def _situation(self, night: date, queue: Queue) -> Situation:
         """While the dome is closed, the night as it would be if it opened now."""
         situation = self._state.situation(night, self._now, Choice())
-        conditions = "nominal" if situation.conditions == "closed" else situation.conditions
+        conditions = when_open(situation.conditions)
         return replace(situation, queue=queue, conditions=conditions)
 
     def _force(self, request_id: str) -> Iterator[str]:
