@@ -36,7 +36,7 @@ class SearchParameters(NamedTuple):
     """Share of a run that goes to fitting more visits in, where some are left out."""
     converged_share: float = 0.003
     """A round that saves a smaller share of the slewing counts as no gain."""
-    patience: int = 3
+    patience: int = 4
     repair_patience: int = 2
     """The search of a new night, or a repair, ends after so many rounds of no gain."""
     next_visit_gain_s: float = 90.0
