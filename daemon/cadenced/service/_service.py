@@ -177,11 +177,7 @@ class Service:
         if not self._awaits_plan(now):
             self._night.dispatch(self._sky[0])
         self._semester.dispatch(
-            self._state.queue,
-            now,
-            self._state.circumstances(now),
-            self._open_script(),
-            is_repairing=self._night.repairs.is_on_its_way,
+            self._state.queue, now, self._state.circumstances(now), self._open_script()
         )
         self._report(now)
         self._state.save(self._ports.journal)

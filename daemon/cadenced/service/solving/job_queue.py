@@ -22,11 +22,6 @@ class JobQueue:
     def idle(self) -> bool:
         return not (self.wanted or self._running)
 
-    @property
-    def is_on_its_way(self) -> bool:
-        """Whether a job is running, and the one before it did not fail."""
-        return self._running and not self.trouble
-
     def want(self) -> None:
         """Ask for a solve; the one that is running still holds."""
         self.wanted = True

@@ -58,20 +58,10 @@ class SemesterPath:
             self.forecasts.supersede()
 
     def dispatch(
-        self,
-        queue: Queue,
-        now: float,
-        tonight: Circumstances,
-        script: ScriptDocument | None,
-        *,
-        is_repairing: bool,
+        self, queue: Queue, now: float, tonight: Circumstances, script: ScriptDocument | None
     ) -> None:
-        """`script` is tonight's if it is up to date and the dome is open.
-
-        While the script `is_repairing`, a published plan waits for it, and is then pruned once.
-        """
-        waits = is_repairing and self._is_published
-        if self._solved and self._fits_inputs and self.settings.plans and not waits:
+        """`script` is tonight's if it is up to date and the dome is open."""
+        if self._solved and self._fits_inputs and self.settings.plans:
             self._publish(self._solved, queue, now, script)
         if self._must_choose:
             self.solves.start(lambda: self._choosing_job(queue, now, tonight))
