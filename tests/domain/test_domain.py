@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
@@ -77,3 +78,12 @@ def test_further_planets_are_orbits_to_cover_after_the_requests_own(own, periods
     request = tiny.star("a", planets=[{"period": 9}, {"period": 40}], **own)
     assert request.periods_days == [each.period_days for each in request.orbits] == periods
     assert request.goal_in_force == "phase"
+
+
+def test_a_worker_gets_each_change_to_the_requests_and_reuses_those_that_are_unchanged():
+    queue = tiny.queue()
+    edited = replace(queue, requests=queue.requests[1:])
+    sent = [queue, queue.after([]), edited, queue]
+    received = [pickle.loads(pickle.dumps(each)) for each in sent]
+    assert received == sent
+    assert received[0].requests is received[1].requests

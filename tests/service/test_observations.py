@@ -1,8 +1,11 @@
+import json
+import random
 from dataclasses import replace
 
 import pytest
 
-from cadenced.domain import DAY_S, unix
+from cadenced.domain import DAY_S, iso, unix
+from cadenced.service import Message
 from tests.support import tiny
 from tests.support.bench import Bench
 
@@ -137,3 +140,25 @@ def test_a_script_never_overdraws_a_programs_budget():
     bench = Bench(tiny.queue(program_hours={"A": 0.25}))
     assert sum(visit.program == "A" for visit in bench.script.visits) == 1
     assert "budget" in bench.script.dropped[0].reason
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_reports_in_one_burst_make_the_same_visits_as_reports_one_by_one(seed):
+    draw, requests = random.Random(seed), [tiny.star(key, n_exp=3, exposure_s=60) for key in "abc"]
+    reports = [
+        {
+            "id": f"o{n}",
+            "request_id": draw.choice("aabc"),
+            "status": draw.choice(["complete", "complete", "complete", "failed", "started"]),
+            "start": iso(start := tiny.START - draw.choice([1, 2]) * DAY_S + 110 * n),
+            "stop": iso(start + 60),
+        }
+        for n in draw.sample(range(30), 30)
+    ]
+    together, singly = (Bench(tiny.queue(requests=requests)) for _ in range(2))
+    together.service.receive([Message("observation", json.dumps(r).encode()) for r in reports])
+    for report in reports:
+        singly.send("observation", settle=False, **report)
+    ours, theirs = (each.service.snapshot.queue.history for each in (together, singly))
+    assert (ours, len(ours) > 0) == (theirs, True)
+    assert [each.status for each in together.on("receipt")] == ["accepted"] * 30
