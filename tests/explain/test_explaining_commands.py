@@ -71,3 +71,16 @@ def test_bad_input_is_named_with_its_cure(config, words, message):
     result = cadenced(*words, "-c", config, *NOW)
     assert (result.returncode, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_what_if_takes_an_edited_sheet_of_many_to_replace_its_requests(tmp_path):
+    config = write_queue(tmp_path)
+    config.write_text(config.read_text().replace('"requests.csv"', '"sheets/*.csv"'))
+    sheet = "starname,program,ra,dec,exptime,nights\nVega,A,310,40,300,{}\n"
+    (tmp_path / "sheets").mkdir()
+    (tmp_path / "sheets" / "a.csv").write_text(sheet.format(1))
+    (edited := tmp_path / "edited.csv").write_text(sheet.format(2))
+    result = cadenced("what-if", "--requests", edited, "--json", "-c", config, *NOW, check=True)
+    document = json.loads(result.stdout)
+    assert (document["replaced_requests"], document["added_requests"]) == (1, 0)
+    assert [each["id"] for each in document["requests"]] == ["Vega@A"]

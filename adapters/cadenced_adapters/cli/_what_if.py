@@ -117,10 +117,10 @@ def _is_more_than_a_sliver(part: Interval, rows: list[Interval]) -> bool:
 
 def _read(config: Config, key: str, path: Path) -> Queue:
     """Read one table as if it were the queue's `[files]` entry called `key`."""
-    alone = dict.fromkeys(("past", "custom", "planets", "programs", "blocks")) | {
-        "nights": (),
-        key: path,
-    }
+    # In a queue of many files every derived id has its program, and so must those read here.
+    is_one_of_many = key == "requests" and not config.files.only_request_file
+    alone: dict[str, object] = dict.fromkeys(("past", "custom", "planets", "programs", "blocks"))
+    alone |= {"nights": (), key: (path,) if is_one_of_many else path}
     loaded = load_queue(config.files.model_copy(update=alone), config.telescope, config.rules)
     for kind, lines in (("left out", loaded.left_out), ("warning", loaded.warnings)):
         for line in lines:
