@@ -88,8 +88,7 @@ def receipt_for(client: "Client", event: Outgoing, timeout_s: float) -> Receipt 
     while (left_s := deadline - time.monotonic()) > 0:
         if receipt := client.send(event.kind, event.fields, min(left_s, QUIET_S)):
             return receipt
-        if client.refused:
-            raise InputError(f"{client.trouble}; check --username and --password-file.")
+        client.check_login()
         if (why := _why_no_receipt(client)) != said:
             remark(f"Waiting: {(said := why)}.")
     return None

@@ -4,7 +4,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cadenced.forecast import Range
-from cadenced_adapters.tables import printable
+from cadenced_adapters.exports import plain_text
 
 
 def empty_table(first: str, *numbers: str) -> Table:
@@ -15,7 +15,7 @@ def empty_table(first: str, *numbers: str) -> Table:
 
 
 def name_cell(text: str) -> Text:
-    return Text(printable(text) or "(no program)")
+    return plain_text(text or "(no program)")
 
 
 def range_cell(nights: Range) -> str:

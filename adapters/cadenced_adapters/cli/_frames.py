@@ -137,8 +137,7 @@ def _calibration(client: "Client") -> str | None:
     while not client.wait_for(lambda: client.refused or not client.silence, QUIET_S):
         remark(f"Waiting: {client.silence}.")
         client.wait_for(lambda: client.refused or not client.silence, _REMINDER_S)
-    if client.refused:
-        raise InputError(f"{client.trouble}; check --username and --password-file.")
+    client.check_login()
     return client.status.calibration if client.status else None
 
 

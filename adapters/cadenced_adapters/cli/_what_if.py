@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from cadenced.domain import InputError, Interval, Queue, Request, Telescope, without
-from cadenced.sky import twilights
+from cadenced.sky import part_of_night
 from cadenced_adapters.cli._options import (
     DEFAULT_CONFIG,
     ConfigPath,
@@ -141,6 +141,6 @@ def _night(text: str, telescope: Telescope) -> Interval:
     start, stop = float(parts["start"] or 0), float(parts["stop"] or 1)
     if night.year not in _YEARS or not 0 <= start < stop <= 1:
         raise problem
-    if (dark := twilights(telescope, night)) is None:
+    if (part := part_of_night(telescope, night, start, stop)) is None:
         raise InputError(f'--night is "{text}"; that night never gets dark at this site.')
-    return Interval(*(float(round(dark.start + dark.length_s * share)) for share in (start, stop)))
+    return part

@@ -10,7 +10,6 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from cadenced.domain import InputError
 from cadenced.service import ScriptDocument, ScriptVisit, StatusDocument
 from cadenced_adapters.console._notices import notices
 from cadenced_adapters.exports import plain_text
@@ -53,8 +52,7 @@ def _views(client: "Client") -> Iterator[_View]:
     client.wait_for(
         lambda: client.refused or bool(client.status and client.script), _FIRST_ANSWER_S
     )
-    if client.refused:
-        raise InputError(f"{client.trouble}; check --username and --password-file.")
+    client.check_login()
     while True:
         yield (shown := look())
         while not client.wait_for(lambda: look() != shown, 60):

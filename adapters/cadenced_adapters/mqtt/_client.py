@@ -9,6 +9,7 @@ from typing import Any
 
 from paho.mqtt.client import MQTTMessage
 
+from cadenced.domain import InputError
 from cadenced.service import (
     Kind,
     Message,
@@ -84,6 +85,11 @@ class Client:
         """Wait until something that was heard makes the condition true."""
         with self._changed:
             return self._changed.wait_for(condition, timeout_s)
+
+    def check_login(self) -> None:
+        """Raise `InputError` if the broker has refused it, since no retry would mend that."""
+        if self.refused:
+            raise InputError(f"{self.trouble}; check --username and --password-file.")
 
     def _report(self, trouble: str | None) -> None:
         with self._changed:

@@ -203,8 +203,7 @@ class Request(Value):
 
     @property
     def periods_days(self) -> list[float]:
-        own = [self.period_days] if self.period_days else []
-        return own + [each.period_days for each in self.planets]
+        return [each.period_days for each in self.orbits]
 
     @property
     def phase_width(self) -> float | None:

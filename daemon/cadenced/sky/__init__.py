@@ -1,6 +1,6 @@
 """Twilights, and the positions of the stars and the Moon, with no network and for any year."""
 
-from cadenced.sky._daylight import is_daylight
+from cadenced.sky._daylight import is_daylight, part_of_night
 from cadenced.sky._ephemeris import (
     ROTATION_RAD_PER_S,
     angles_deg,
@@ -27,6 +27,7 @@ __all__ = [
     "is_daylight",
     "moon_altaz",
     "moon_illumination",
+    "part_of_night",
     "phases",
     "star_directions",
     "sun_elevation_deg",

@@ -1,5 +1,6 @@
-"""Times at which nothing can have been observed."""
+"""Whether a time is daylight, and the times of a share of the night."""
 
+from datetime import date
 from functools import lru_cache
 
 from cadenced.domain import DAY_S, Interval, Telescope
@@ -15,6 +16,13 @@ def is_daylight(telescope: Telescope, times: Interval) -> bool:
     sites = (telescope, _from_sunset(telescope))
     darks = filter(None, (twilights(site, night) for site in sites for night in nights))
     return not any(times.start <= dark.stop and dark.start <= times.stop for dark in darks)
+
+
+def part_of_night(telescope: Telescope, night: date, start: float, stop: float) -> Interval | None:
+    """Between two shares of the night, from 0 at dusk to 1 at dawn. None if it never gets dark."""
+    if (dark := twilights(telescope, night)) is None:
+        return None
+    return Interval(*(float(round(dark.start + dark.length_s * share)) for share in (start, stop)))
 
 
 @lru_cache(maxsize=4)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from cadenced.domain import DAY_S, Interval, Telescope, iso, joined
 from cadenced.domain.words import listed
 from cadenced.opportunities import daylight_in
-from cadenced.sky import twilights
+from cadenced.sky import part_of_night, twilights
 from cadenced_adapters.tables._findings import CellError, Findings, quoted
 from cadenced_adapters.tables.cells._numbers import amount_in, flag, in_units
 from cadenced_adapters.tables.cells._zones import is_utc, zone_named
@@ -105,10 +105,9 @@ def _from_fractions(row: Row, telescope: Telescope) -> Interval | None:
     start, stop = row.read("start", _share), row.read("stop", _share)
     if evening is None or start is None or stop is None or not _row_times.ordered(row, start, stop):
         return None
-    if (dark := twilights(telescope, evening.day)) is None:
+    if (part := part_of_night(telescope, evening.day, start, stop)) is None:
         row.leave_out("that night never gets dark at this site")
-        return None
-    return Interval(*(float(round(dark.start + dark.length_s * share)) for share in (start, stop)))
+    return part
 
 
 def _share(text: str) -> float:
