@@ -27,7 +27,7 @@ class Sensors:
 
     def hear(self, reading: Reading, now: float, limits: WeatherSettings) -> None:
         held = self.by_source.setdefault(reading.source, {})
-        # Every whole reading has the dome's flag, so that is as old as the source's last.
+        # Every whole reading has the dome's flag, so the flag's time is that of the last one.
         is_late = not reading.is_partial and "dome" in held and reading.time < held["dome"].time
         for measure, sample in reading.samples.items():
             closes = closure_by(measure, sample.value, limits) is not None
@@ -70,7 +70,7 @@ class Sensors:
         ]
 
     def silent_sources(self, now: float, limits: WeatherSettings) -> list[str]:
-        """Those that say nothing, or nothing of a measure that can close the dome."""
+        """The sources whose values are all old, or that have an old one that can close the dome."""
         silent = []
         for source, sensors in self.by_source.items():
             old = [each for each in sensors.values() if self.is_old(each, now, limits)]
@@ -98,7 +98,10 @@ class Sensors:
         return max(winds)[1] if winds else None
 
     def _forget_retired(self, time: float, limits: WeatherSettings) -> None:
-        """After a day of other readings, a silent source or sky monitor goes, unless it closes."""
+        """Forget a source, or one measure of the sky, that has been silent for a day.
+
+        Only another source's reading can cause that. A value that closes the dome is kept.
+        """
         for sensors in [list(each.values()) for each in self.by_source.values()]:
             silent = [e for e in sensors if time - e.heard >= DAY_S and not e.closure(limits)]
             is_retired = len(silent) == len(sensors)
@@ -110,7 +113,10 @@ class Sensors:
 
 
 def _lost_in_rain(held: dict[Measure, Sensor], reading: Reading, limits: WeatherSettings) -> bool:
-    """weewx reports no rain once its outdoor sensors are gone. The hygrometer goes with them."""
+    """Whether the outdoor sensors seem to have failed while it rained.
+
+    weewx then reports a rain rate of 0. It is told from true dry weather by the missing humidity.
+    """
     rain, humidity = held.get("rain"), held.get("humidity")
     if not (reading.is_partial and rain and humidity and humidity.samples and rain.closure(limits)):
         return False
@@ -127,12 +133,12 @@ def _update(
     is_old = now - sample.time >= limits.stale_after_s and sensor.measure != "dome"
     if closed and not closes and is_old:
         return
-    # A person who repeats a station's closure does not give it an end.
+    # A station's closure never lapses, even if a person types the same reading afterwards.
     if not (closed and closes and sensor.lapses is None):
         sensor.lapses = lapses
     sensor.add(sample, now, limits)
 
 
 def _is_always_sent(sensor: Sensor) -> bool:
-    """Stations leave out the direction and the gusts in a calm."""
+    """Whether its silence means a fault. In a calm, stations omit the direction and the gusts."""
     return sensor.measure not in ("wind_from", "gust")

@@ -109,7 +109,11 @@ def quantity(text: str, marks: set[str], units: Units, column_unit: str) -> floa
 
 
 def _cure(units: Units, column_unit: str) -> str:
-    """It names the unit of a bare number, or else whoever typed "5 m" would just type "5"."""
+    """The advice for a bad number.
+
+    It says in which unit a bare number is read. Otherwise someone who typed "5 m" for five minutes
+    would change it to "5", and get five seconds.
+    """
     bare = column_unit or next((name for name in units if units[name] == 1), "")
     if not bare or len(names := distinct(units)) < 2:
         return _NOT_A_NUMBER

@@ -120,7 +120,7 @@ def _lines(source: Source, results: Any, formulas: Any, merged: list[str]) -> It
     for left, top, right, bottom in map(range_boundaries, merged):
         ranges[top or 0].append((left, right, bottom))
     running: dict[int, tuple[str, int]] = {}
-    # Some programs write a wrong size, at which openpyxl would stop without a word.
+    # Some programs record too small a size for the sheet, and openpyxl would skip the rows beyond.
     results.reset_dimensions()
     formulas.reset_dimensions()
     rows = zip(results.iter_rows(), formulas.iter_rows(values_only=True), strict=True)

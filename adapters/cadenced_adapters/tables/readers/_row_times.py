@@ -121,7 +121,7 @@ def _on_date(row: Row, clock: TimeOfDay, telescope: Telescope, *, is_keck: bool 
     as_written = Moment(dated.day, *clock)
     in_night = as_written.shifted((dated.day - telescope.night_of(as_written.unix)).days)
     told, zone = row.table.source.files.schedule_date, zone_named(row.unit("date"), telescope.zone)
-    # The heading's zone settles it only beside UT times. Beside local times, a local date could be
+    # A zone in the heading decides only for UT times. Beside local times, a local date could be
     # that of the evening or of the morning.
     said = zone and is_utc(clock.zone) and ("ut" if is_utc(zone) else "local-evening")
     if told and said and told != said:

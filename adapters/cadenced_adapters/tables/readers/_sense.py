@@ -111,7 +111,7 @@ def _twins(requests: Sequence[Request]) -> Iterator[tuple[str, Request, Request]
 
 def _neighbour(request: Request, here: _Place, seen: _Squares) -> Request | None:
     """An earlier star at the same place. `seen` holds one for each small square of the sky."""
-    # Two cases prove nothing: the stars of a binary, and positions given in whole arcminutes.
+    # Two different stars may share a place if they are a binary, or are given in whole arcminutes.
     is_rough = all(round(angle * 60, 6) % 1 == 0 for angle in (request.ra_deg, request.dec_deg))
     if is_rough or _COMPONENT.search(request.name):
         return None

@@ -40,7 +40,7 @@ class Tolls:
         if self._shares is None:
             return
         planned = self.planned(made)
-        # A program that the strongest help does not lift has shown how far it can go.
+        # A program that is still behind with the largest factor cannot use more, so aim no higher.
         is_stuck = self._market.prices <= -self._most
         reach = np.where(is_stuck, np.minimum(self._reach, 1.02 * planned), self._reach)
         luck = np.sqrt(self.planned(made * self.amount * self._risk))

@@ -103,8 +103,8 @@ class Valuation:
     def waiting_margin(self) -> Floats:
         """By offer: its request lets it pass if its worth is further below zero than this.
 
-        The price of a program's hours is only known to within the blur, so it waits only if it
-        would all but never be taken.
+        The price of a program's hours is uncertain by the blur. So a request waits in order to save
+        hours only if the night falls short by nearly that much.
         """
         plain = self.plain_weight[self.offers.request]
         doubt = np.minimum(self.fees, 0.9 * (WORTH.blur * self.fees + WORTH.least_blur * plain))
