@@ -28,7 +28,9 @@ def test_the_bonus_is_greatest_on_the_last_night_that_keeps_the_gap_short(days_a
 
 
 def test_the_forecast_gives_a_scarce_night_to_the_series_that_is_falling_due():
-    twins = [tiny.star(key, n_inter_max=2, exposure_s=3000) for key in ("due", "lapsed")]
+    twins = [
+        tiny.star(key, n_inter_max=2, tau_inter=2, exposure_s=3000) for key in ("due", "lapsed")
+    ]
     past = ("due", tiny.START - 4 * DAY_S), ("lapsed", tiny.START - 20 * DAY_S)
     queue = tiny.queue(
         requests=twins, allocation=nightly([0], 1), history=tiny.history(*past), outlook=CLEAR
