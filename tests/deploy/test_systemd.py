@@ -1,4 +1,4 @@
-"""The unit, as systemd's own tools judge it."""
+"""The units, as systemd's own tools judge them."""
 
 import shutil
 import subprocess
@@ -50,3 +50,10 @@ def test_the_example_configuration_loads_and_names_the_units_state_folder(tmp_pa
     settings = load_inputs(config).config
     assert settings.weewx.topic == "weather/loop"
     assert settings.alpaca.safety_monitor
+
+
+def test_the_timer_that_downloads_sheets_verifies(tmp_path):
+    for kind in ("service", "timer"):
+        shutil.copy(ROOT / f"systemd/cadenced-sheets@.{kind}", tmp_path / f"sheets@kpf.{kind}")
+    result = analyze("verify", "--recursive-errors=no", *tmp_path.glob("sheets@*"))
+    assert (result.returncode, result.stdout, result.stderr) == (0, "", "")

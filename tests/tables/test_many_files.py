@@ -1,7 +1,6 @@
 """Requests from a list of files or a pattern."""
 
 import json
-import re
 import subprocess
 from pathlib import Path
 
@@ -167,11 +166,14 @@ def test_a_request_may_move_from_one_file_to_another(sheets):
     assert (ids(loaded), loaded.held_back) == (["Vega@A", "Deneb@B", "Vega@B"], ())
 
 
-def test_the_manuals_script_fetches_sheets_and_keeps_one_whose_download_fails(sheets, tmp_path):
-    page = (Path(__file__).resolve().parents[2] / "docs" / "operating.md").read_text()
-    script = re.search(r"```sh\n(#!/bin/sh.*?)```", page, re.DOTALL)[1]
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_the_shipped_script_fetches_sheets_and_keeps_one_whose_download_fails(
+    sheets, tmp_path, line_end
+):
+    script = Path(__file__).resolve().parents[2] / "deploy" / "fetch-sheets.sh"
     (online := tmp_path / "online.csv").write_text(HEADER + DENEB.format("A"))
-    addresses = f"b {(tmp_path / 'gone.csv').as_uri()}\na {online.as_uri()}\n"
-    (sheets.folder / "sheets.txt").write_text(addresses)
-    done = subprocess.run(["sh", "-c", script, "fetch", sheets.folder], capture_output=True)
+    lines = ["# ours", f"b {(tmp_path / 'gone.csv').as_uri()}", "", f"a {online.as_uri()}"]
+    (sheets.folder / "sheets.txt").write_bytes(line_end.join(lines).encode())
+    done = subprocess.run(["sh", script, sheets.folder], capture_output=True)
     assert (done.returncode, ids(sheets.load())) == (1, ["Deneb@A", "Vega@B", "Deneb@B"])
+    assert done.stderr.count(b"curl:") == 1
