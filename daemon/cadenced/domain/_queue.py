@@ -127,7 +127,9 @@ class Queue:
 
     def nights_allowed(self, request: Request) -> int:
         """The nights that it asked for, and the extra ones that it may have besides."""
-        return math.ceil(round(request.n_inter_max * (1 + self.settings.extra_share), 9))
+        if not (share := self.settings.extra_share):
+            return request.n_inter_max
+        return math.ceil(round(request.n_inter_max * (1 + share), 9))
 
     def allowed_nights_left(self, request: Request) -> int:
         """The nights that it may still have, extra ones included."""
@@ -135,8 +137,9 @@ class Queue:
 
     def is_extra_on(self, request: Request, night: date) -> bool:
         """Whether a visit on this night is extra: it comes after all the nights asked for."""
-        earlier = bisect_left(self.nights_had(request), night)
-        return self.settings.extra_share > 0 and earlier >= request.n_inter_max > 0
+        if not self.settings.extra_share:
+            return False
+        return bisect_left(self.nights_had(request), night) >= request.n_inter_max > 0
 
     def is_extra(self, visit: Observation) -> bool:
         return self.is_extra_on(self.request(visit.request_id), visit.night)
@@ -152,7 +155,8 @@ class Queue:
 
     def may_have(self, request: Request, night: date) -> bool:
         """Whether its other nights leave the request free to have this one."""
-        others = [each for each in self.history.nights(request.id) if each != night]
+        if night in (others := self.history.nights(request.id)):
+            others.remove(night)
         if len(others) - bisect_left(others, self.first_night) >= self.nights_allowed(request):
             return False
         at, spacing = bisect(others, night), request.spacing_days

@@ -1,7 +1,7 @@
 """From a situation to a script."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -39,7 +39,7 @@ def write_script(
     if situation.conditions != "closed":
         tour = _tour(situation, budget, method)
     under_way = situation.telescope.under_way
-    reasons = ((r.id, situation.barred(r) or tour.dropped.get(r.id)) for r in situation.due)
+    reasons = ((r.id, situation.barred.get(r.id) or tour.dropped.get(r.id)) for r in situation.due)
     return ScriptDocument(
         night=night,
         revision=0,
@@ -48,7 +48,7 @@ def write_script(
         issued=utc(situation.now),
         visits=(
             *_under_way(situation),
-            *(_scripted(situation, each, situation.opportunities) for each in tour.visits),
+            *_scripted(situation, tour.visits, situation.opportunities),
         ),
         backups=tuple(_backups(situation, tour)),
         dropped=tuple(Dropped(request_id=key, reason=reason) for key, reason in reasons if reason),
@@ -129,10 +129,21 @@ def next_in(script: ScriptDocument) -> NextDocument:
     )
 
 
-def _scripted(situation: Situation, visit: Visit, table: Opportunities) -> ScriptVisit:
+def _scripted(
+    situation: Situation, visits: Sequence[Visit], table: Opportunities
+) -> Iterator[ScriptVisit]:
+    rows = np.array([situation.queue.index[each.request_id] for each in visits], dtype=np.int64)
+    starts = np.array([each.start for each in visits])
+    exposures_s, airmasses = table.lengths.exposure_s(rows, starts), table.sky.airmass(rows, starts)
+    for each in zip(visits, exposures_s.tolist(), airmasses.tolist(), strict=True):
+        yield _script_visit(situation, table, *each)
+
+
+def _script_visit(
+    situation: Situation, table: Opportunities, visit: Visit, exposure_s: float, airmass: float
+) -> ScriptVisit:
     request = situation.queue.request(visit.request_id)
     row, start = situation.queue.index[request.id], visit.start
-    exposure_s = float(table.lengths.exposure_s(np.array(row), np.array(start)))
     track = table.track_at(row, start, visit.azimuth_deg)
     latest = [start, visit.stop]
     if track is not None:
@@ -160,7 +171,7 @@ def _scripted(situation: Situation, visit: Visit, table: Opportunities) -> Scrip
         latest_stop=utc(max(visit.stop, math.floor(latest[1]))),
         ra_deg=round(ra_deg, 7),
         dec_deg=round(dec_deg, 7),
-        airmass=round(float(table.sky.airmass(row, start)), 3),
+        airmass=round(airmass, 3),
         notes=request.notes,
         settings=dict(request.settings),
         extra=situation.is_extra(request),
@@ -173,7 +184,8 @@ def _under_way(situation: Situation) -> Iterator[ScriptVisit]:
         _, elevation_deg, azimuth_deg = made.pointing
         visit = Visit(made.request_id, made.start, made.stop, azimuth_deg, elevation_deg)
         state = {"presumed": made.is_presumed, "in_progress": not made.is_presumed}
-        yield _scripted(situation, visit, situation.whole_night).model_copy(update=state)
+        [scripted] = _scripted(situation, [visit], situation.whole_night)
+        yield scripted.model_copy(update=state)
 
 
 def _backups(situation: Situation, tour: Tour) -> Iterator[Backup]:

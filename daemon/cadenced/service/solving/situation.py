@@ -88,8 +88,12 @@ class Situation:
         """Requests that the rules allow one more visit tonight."""
         return [request for request in self.queue.requests if self._is_due(request)]
 
-    def barred(self, request: Request) -> str | None:
-        """Why a request that is due may not be observed."""
+    @cached_property
+    def barred(self) -> dict[str, str]:
+        """For each request that is due but may not be observed, the reason."""
+        return {each.id: reason for each in self.due if (reason := self._why_barred(each))}
+
+    def _why_barred(self, request: Request) -> str | None:
         if self.conditions == "closed":
             return "the dome is closed"
         if request.id in self.skipped:
@@ -106,7 +110,8 @@ class Situation:
             return f"not observed in {self.conditions} conditions"
         if self.standalone or request.id in self._starts:
             return None
-        if int(self.opportunities.obstacle[self.queue.index[request.id]]) == Obstacle.PAPER_RULES:
+        row = self.queue.index[request.id]
+        if self.queue.settings.by_slot and self.opportunities.obstacle[row] == Obstacle.PAPER_RULES:
             return "not observable for visible_fraction of any slot in the time left"
         return self.choice.held.get(request.id)
 
@@ -144,7 +149,7 @@ class Situation:
             costs = start_costs(self.queue, self.opportunities, self.choice, weight, self.forced)
         return NightProblem(
             opportunities=self.opportunities,
-            candidates=tuple(self._candidate(each) for each in self.due if not self.barred(each)),
+            candidates=tuple(self._candidate(r) for r in self.due if r.id not in self.barred),
             origin=self._departure[0],
             previous=self._previous_visits(),
             is_under_way=self._heading_for is not None,
@@ -160,7 +165,7 @@ class Situation:
     def _forced_next(self) -> str | None:
         """The latest forced request that can be visited now. The others are pinned."""
         for request in (self.queue.request(e) for e in self.forced[::-1] if e in self.queue.index):
-            is_free = self._is_due(request) and not self.barred(request)
+            is_free = self._is_due(request) and request.id not in self.barred
             if is_free and self.is_within_reach(request.id) and self.can_pay_for(request):
                 return request.id
         return None

@@ -40,7 +40,7 @@ def _why(situation: Situation, tour: Tour, wait: Interval) -> str:
             return "no more nights are wanted" if is_finished else "the last visit was too recent"
         if request.id in scripted:
             return "the script has a better moment"
-        if reason := situation.barred(request):
+        if reason := situation.barred.get(request.id):
             return without_figures(reason)
         window = situation.choice.windows.get(request.id)
         if window and not (window.first < wait.stop and wait.start < window.last):
