@@ -21,7 +21,7 @@ from cadenced_adapters.cli._options import (
 from cadenced_adapters.cli._output import progress, show
 from cadenced_adapters.cli._snapshot import snapshot_at
 
-_SHARE_OF_LIMITS = 0.3
+_SHARE_OF_LIMITS = 0.2
 """Most of a plan's time goes to the cadence, which changes no explanation."""
 
 

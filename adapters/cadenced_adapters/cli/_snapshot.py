@@ -23,12 +23,12 @@ def snapshot_at(
     """The script and the plan at `now`. `limited` applies the command line's limits to a budget.
 
     If there is a store, the service resumes from it. Skips, overrides and the last weather then
-    hold, and the solves start from the daemon's saved script and plan. Unless `thorough`, the night
-    gets no longer a search than a repair does.
+    hold, and the solves start from the daemon's saved script and plan. Unless `thorough`, the
+    script gets only the short search of a repair.
     """
     config, tables = remarked_inputs(config_path, now)
     budgets = config.service.budgets.each(limited)
-    budgets = budgets if thorough else replace(budgets, script=budgets.repair)
+    budgets = budgets if thorough else replace(budgets, script=Budget(effort=0))
     settings = replace(config.service, budgets=budgets, standby=standby, forecasts=forecast)
     with stored_events(config, state_dir) as journal:
         world = _Resumed(now, journal) if journal else VirtualWorld(now)
