@@ -42,6 +42,8 @@ class ServiceObserver:
         self._reported: Conditions | None = None
         self._checks: list[float] = []
         self._unsent: list[Message] = []
+        self._heading_for = "", 0.0
+        """The request that the telescope has set out for, and when."""
         self.changes_of_next = 0
 
     def observe_night(self) -> None:
@@ -101,9 +103,18 @@ class ServiceObserver:
         dome = self._dome
         request = dome.queue.request(visit.request_id)
         approach = dome.approach(request, unix(visit.start), visit.azimuth_deg, n_exp=visit.n_exp)
-        on_time = approach and approach.start <= max(dome.now, unix(visit.start)) + _PATIENCE_S
-        if approach and on_time and dome.queue.weather.allows(request, dome.conditions):
-            return dome.expose(approach) if dome.wait(approach.start) else None
+        if self._heading_for[0] != request.id:
+            self._heading_for = request.id, dome.now
+        if approach and dome.queue.weather.allows(request, dome.conditions):
+            # The dome begins a slew again if the weather changes on the way. The script does not
+            # expect that, so the time that was lost is not held against it.
+            lost_s = min(dome.now - self._heading_for[1], approach.gap_s)
+            if approach.start <= max(dome.now, unix(visit.start)) + _PATIENCE_S + lost_s:
+                if not dome.wait(approach.start):
+                    return None
+                self._heading_for = "", 0.0
+                return dome.expose(approach)
+        self._heading_for = "", 0.0
         # A script for other conditions is no fault: the service is still waiting out its hold.
         if script.conditions == dome.conditions and not visit.presumed:
             dome.refuse(request.id, f"it cannot be observed at {iso(unix(visit.start))}")
