@@ -70,8 +70,11 @@ class Intake:
             key, of = receipt_id(message), receipt_of(message)
             self.answer(message.kind, Receipt(id=key, status=verdict, reason=reason, of=of))
         for kind, entries in groupby(new.values(), key=lambda entry: entry.kind):
-            for group in [list(entries)] if kind == "observation" else zip(entries):
-                self._apply(group)
+            if kind == "observation":
+                self._apply(list(entries))
+            else:
+                for entry in entries:
+                    self._apply([entry])
         answered = {ruling.message for ruling in rulings}
         return [each for each in batch if each not in answered and each.kind != "weather"]
 
